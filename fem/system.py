@@ -10,6 +10,7 @@ from fem import mechanisms
 from fem.assembly import submatrix
 from fem.dofs import COMPONENTS, Sparse
 from fem.solvers.factorisation import Factor, SingularMatrix, factorise
+from fem.solvers.mirrors import find_mirrors
 from meshes import InputError
 from meshes.arrays import FloatArray, IntArray
 
@@ -33,6 +34,7 @@ class System:
     idle: Sparse  # like `free`, for motions with neither stiffness nor mass, such as a rigid bar's spin: they stay 0
     stiffness: Sparse
     support_forces: Sparse  # (DOF, held directions): the nodal forces of a unit motion of each support alone
+    seek_mirrors: bool = False  # factorise only a half, a quarter or an eighth, if the stiffness allows
 
     @classmethod
     def of(cls, model: "Model") -> "System":
@@ -55,7 +57,9 @@ class System:
         """The factorised stiffness. A model that can move without straining is refused."""
         mechanisms.require_support(self.model)
         try:
-            factor = factorise(self.stiffness)
+            points = self.model.mesh.points
+            mirrors = find_mirrors(self.stiffness, points, self.independent) if self.seek_mirrors else []
+            factor = factorise(self.stiffness, mirrors)
         except SingularMatrix:
             factor = None
         mechanisms.require_stiffness(self, factor)

@@ -6,8 +6,9 @@ rslab is missing or fails its check, go to SuperLU.
 
 import logging
 import re
-from collections.abc import Callable
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from functools import cached_property
 from threading import Thread
 from typing import Any
@@ -19,6 +20,7 @@ from scipy.sparse.linalg import splu
 
 from fem.dofs import Sparse
 from fem.solvers.memory import require_memory
+from fem.solvers.mirrors import Mirror, fold
 from meshes.errors import InputError, warn
 
 logger = logging.getLogger(__name__)
@@ -46,19 +48,11 @@ def _superlu(matrix: Sparse) -> _Solve:
         raise SingularMatrix(str(error)) from error
 
 
-def _ldlt(matrix: Sparse) -> Any:
-    """rslab's factor, if it fits the memory. Any fault of rslab's own comes out as `_SolverFault`."""
+@contextmanager
+def _faults() -> Iterator[None]:
+    """Any fault of rslab's own comes out as `_SolverFault`."""
     try:
-        import rslab
-
-        matrix.sum_duplicates()
-        stop = rslab.Interrupt()
-        settings = {"ordering": "metis", "threads": get_num_threads(), "interrupt": stop}
-        analysis = _aside(lambda: rslab.analyze(matrix.T, path="ldlt", **settings), stop.cancel)
-        plan = analysis.memory_plan(dtype=matrix.dtype.name, nrhs=8)
-        require_memory(plan["peak_bytes"], f"Factorising {matrix.shape[0]:,} equations")
-        values = _triangle(matrix)
-        return _aside(lambda: analysis.factor(values), stop.cancel)
+        yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except ImportError as error:
@@ -67,6 +61,48 @@ def _ldlt(matrix: Sparse) -> Any:
         if isinstance(error, RuntimeError) and re.search("pivot|singular|rank", str(error), re.IGNORECASE):
             raise SingularMatrix(str(error)) from error
         raise _SolverFault(f"failed ({error})") from error
+
+
+def _analysed(pattern: Sparse, equations: int, factors: int = 1) -> tuple[Any, Callable[[], None]]:
+    """rslab's ordering, if so many factors fit the memory, and what cancels their making."""
+    import rslab
+
+    stop = rslab.Interrupt()
+    settings = {"ordering": "metis", "threads": get_num_threads(), "interrupt": stop}
+    analysis = _aside(lambda: rslab.analyze(pattern.T, path="ldlt", **settings), stop.cancel)
+    plan = analysis.memory_plan(dtype=pattern.dtype.name, nrhs=8)
+    require_memory(factors * plan["peak_bytes"], f"Factorising {equations:,} equations")
+    return analysis, stop.cancel
+
+
+def _ldlt(matrix: Sparse) -> Any:
+    with _faults():
+        matrix.sum_duplicates()
+        analysis, cancel = _analysed(matrix, matrix.shape[0])
+        values = _triangle(matrix)
+        return _aside(lambda: analysis.factor(values), cancel)
+
+
+def _ldlt_of_halves(matrix: Sparse, mirrors: Sequence[Mirror]) -> _Solve:
+    """One ordering serves every kind of symmetry, and their factors are made and used side by side."""
+    folded = fold(matrix, mirrors)
+    basis, kinds = folded.basis, len(folded.values)
+    workers = min(kinds, get_num_threads())
+    threads = get_num_threads() // workers
+
+    def side_by_side(work: Callable[..., Any], *arguments: Any) -> list[Any]:
+        with ThreadPoolExecutor(workers) as pool:
+            return list(pool.map(work, *arguments))
+
+    with _faults():
+        analysis, cancel = _analysed(folded.pattern, matrix.shape[0], kinds)
+        factors = _aside(lambda: side_by_side(lambda own: analysis.factor(own, threads=threads), folded.values), cancel)
+
+    def solve(right: NDArray) -> NDArray:
+        parts = np.split(basis.T @ right, kinds)
+        return basis @ np.vstack(side_by_side(lambda factor, part: factor.solve_many(part), factors, parts))
+
+    return solve
 
 
 def _triangle(matrix: Sparse) -> NDArray:
@@ -110,15 +146,15 @@ def factor_entries(pattern: Sparse) -> int:
 
 
 class Factor:
-    """Solves `matrix @ x = b`."""
+    """Solves `matrix @ x = b`. The matrix's `mirrors` only make that quicker."""
 
-    def __init__(self, matrix: Sparse) -> None:
+    def __init__(self, matrix: Sparse, mirrors: Sequence[Mirror] = ()) -> None:
         self.matrix, self._solves = matrix, 0
         self.is_fast = matrix.shape[0] >= _SMALL
         if self.is_fast:
             logger.info("Factorising %d equations", matrix.shape[0])
             try:
-                self._solve: _Solve = _ldlt(matrix).solve_many
+                self._solve: _Solve = _ldlt_of_halves(matrix, mirrors) if mirrors else _ldlt(matrix).solve_many
             except _SolverFault as fault:
                 self.fall_back(str(fault))
         else:
@@ -168,8 +204,8 @@ class Factor:
         return self.solve(right)
 
 
-def factorise(matrix: Sparse) -> Factor:
-    return Factor(matrix)
+def factorise(matrix: Sparse, mirrors: Sequence[Mirror] = ()) -> Factor:
+    return Factor(matrix, mirrors)
 
 
 def negative_eigenvalues(matrix: Sparse) -> int:

@@ -28,8 +28,8 @@ def spoil(monkeypatch, solve=None, factor=None):
     def analysis(matrix, **settings):
         real, calls = analyze(matrix, **settings), []
 
-        def factorise(matrix):
-            made = real.factor(matrix)
+        def factorise(matrix, **settings):
+            made = real.factor(matrix, **settings)
 
             def solve_many(right):
                 calls.append(None)
@@ -42,7 +42,7 @@ def spoil(monkeypatch, solve=None, factor=None):
     monkeypatch.setattr(rslab, "analyze", analysis)
 
 
-def broken(*_):
+def broken(*_, **__):
     raise RuntimeError("index out of bounds")
 
 
