@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg
 
-from fem.dofs import Sparse
 from fem.elements.superelement import Superelement
 from fem.model import Model
+from fem.submodel.following import Follower
 from fem.submodel.joints import Station, join
-from fem.submodel.local import BATCH, Submodel
+from fem.submodel.local import Submodel
 from meshes.arrays import IntArray
 from meshes.mesh import Block
 from meshes.sides import cells_of_dimension
@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 def with_nodes_at_cuts(model: Model, submodel: Submodel) -> Model:
     """The model with each beam that a cut crosses split there. Old nodes and cells keep their indices."""
     for index in range(len(submodel.cuts)):
-        station = join(model, submodel)[index].station
+        station = join(model, submodel, index).station
         if station is not None and abs(station.xi) < 1:
             model = _split(model, station)
     return model
@@ -57,13 +57,13 @@ def _split(model: Model, station: Station) -> Model:
     return replace(model, mesh=finer, sections=sections)
 
 
-def condense(model: Model, submodel: Submodel, drive: Sparse, cells: IntArray) -> Superelement:
+def condense(model: Model, follower: Follower, cells: IntArray) -> Superelement:
     """Static condensation onto the global DOF that move the cuts, with the mass by the same shapes (Guyan, 1965)."""
-    dofs, local, held = np.unique(drive.indices).astype(np.int64), submodel.local, submodel.held
+    submodel, dofs = follower.submodel, follower.dofs
+    local, held = submodel.local, submodel.held
     logger.info("Condensing %s onto %d DOF", submodel.label, len(dofs))
-    motions = drive[:, dofs].toarray()
-    shapes = np.hstack([submodel.expand(motions[:, at : at + BATCH]) for at in range(0, len(dofs), BATCH)])
-    stiffness = motions.T @ submodel.reactions(shapes)
+    units = follower.condensed()
+    shapes, stiffness = units.shapes, units.motions.T @ units.reactions
     scale = np.sqrt(np.maximum(stiffness.diagonal(), 1e-14 * stiffness.diagonal().max()))
     scale = np.where(scale > 0, scale, 1.0)
 

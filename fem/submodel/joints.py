@@ -77,16 +77,13 @@ def cell_sizes(mesh: Mesh) -> FloatArray:
     return np.concatenate([np.linalg.norm(np.ptp(mesh.points[each.nodes], axis=1), axis=1) for each in mesh.blocks])
 
 
-def join(model: Model, submodel: Submodel) -> list[Joint]:
+def join(model: Model, submodel: Submodel, cut: int) -> Joint:
     if len(submodel.local.components) == 3 and (len(model.components) > 3 or abs(submodel.turn[2, 2]) < 1 - 1e-9):
         raise InputError(
             f"The local model of {submodel.label} is plane, so it would miss whatever the global model does out of "
             "that plane. Make the global model plane and turn the local one about z only, or use shells or solids."
         )
-    return [_join(model, submodel, face, dofs) for face, dofs in zip(submodel.faces, submodel.cut_dofs, strict=True)]
-
-
-def _join(model: Model, submodel: Submodel, face: Face, dofs: IntArray) -> Joint:
+    face, dofs = submodel.faces[cut], submodel.cut_dofs[cut]
     nodes, place = np.unique(dofs // 6, return_inverse=True)
     points, words = submodel.placed(submodel.held.mesh.points[nodes]), f"In {submodel.label}, {face.label}"
     to_local = Sparse(sparse.kron(sparse.eye_array(2 * len(nodes)), submodel.turn.T))[6 * place + dofs % 6]

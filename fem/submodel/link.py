@@ -1,7 +1,7 @@
 """A submodel in its global model: probes that pass through it, and checks on whether it can be believed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -24,6 +24,7 @@ from fem.probes.base import MatrixProbe, Probe
 from fem.probes.points import as_points, point_words
 from fem.submodel.compatibility import Compatibility
 from fem.submodel.feedback import condense, with_nodes_at_cuts
+from fem.submodel.following import Follower
 from fem.submodel.forces import CutRows, cut_rows
 from fem.submodel.joints import Joint, join
 from fem.submodel.local import Submodel
@@ -65,7 +66,7 @@ class SubmodelLink:
     _whole: Model  # with all its elements
     _joints: Sequence[Joint]
     _region: Region
-    _recent: dict[bytes, FloatArray] = field(default_factory=dict)
+    _follower: Follower
 
     def __repr__(self) -> str:
         return f"SubmodelLink({self.submodel!r}, {self.drive.shape[0]} interface DOF)"
@@ -75,27 +76,20 @@ class SubmodelLink:
         """The global cells that lie between the cuts, wholly or in part."""
         return np.union1d(self._region.cells, self._region.crossed)
 
-    def _expand(self, shapes: FloatArray) -> FloatArray:
+    def _require_own(self, shapes: FloatArray) -> None:
         if len(shapes) != self.model.size:
             raise InputError(f"The response is not that of the model to which {self.submodel.label} is linked.")
-        motions = self.drive @ shapes
-        # Every probe of a run reads the same basis, so its local shapes are solved for once.
-        key = motions.tobytes()
-        if key not in self._recent:
-            if len(self._recent) >= 4:
-                del self._recent[next(iter(self._recent))]
-            self._recent[key] = self.submodel.expand(motions)
-        return self._recent[key]
 
     def local_shapes(self, shapes: FloatArray) -> FloatArray:
         """The local model's displacements (DOF, shapes), in its own axes, under those of the global model."""
-        return self._expand(shapes)[: self.submodel.local.size].copy()
+        self._require_own(shapes)
+        return self._follower.shapes(shapes)[: self.submodel.local.size].copy()
 
     def probe(self, local: Probe | Compatibility) -> Probe:
         """A probe of the local model as one of the global model. Its points are placed; its axes stay as they were.
 
         Given a `Compatibility`, it needs no solve. Given a probe, it forms the same product from the other end, with
-        one solve for each shape that it reads.
+        one solve for each global DOF that moves the cuts or, if those are many, for each shape that it reads.
         """
         if isinstance(local, Compatibility):
             if local.fingerprint != self.submodel.fingerprint:
@@ -154,7 +148,7 @@ class SubmodelLink:
         submodel = self.submodel
         if any(group.material.density is None for group in submodel.local.elements):
             warn(f"A material of {submodel.label} has no density, so its own modes cannot be checked. Give one.")
-        elif submodel.first_mode_hz < _MODE_MARGIN * highest_hz:
+        elif submodel.has_mode_below(_MODE_MARGIN * highest_hz):
             warn(
                 f"With its cuts held, {submodel.label} has a mode at {submodel.first_mode_hz:.4g} Hz, and the "
                 f"excitation reaches {highest_hz:.4g} Hz. It follows its cuts statically, so its stress may be too "
@@ -218,7 +212,7 @@ class _Through(Probe):
     local: Probe
 
     def __call__(self, shapes: FloatArray) -> FloatArray:
-        return self.local(self.link._expand(shapes)[: self.link.submodel.local.size])
+        return self.local(self.link.local_shapes(shapes))
 
     @property
     def feels_rigid_motion(self) -> bool:
@@ -232,7 +226,8 @@ class _CutProbe(Probe):
     link: SubmodelLink
 
     def __call__(self, shapes: FloatArray) -> FloatArray:
-        forces, values = self.link.submodel.reactions(self.link._expand(shapes)), []
+        self.link._require_own(shapes)
+        forces, values = self.link._follower.reactions(shapes), []
         for rows in self.link._rows:
             local, outer = rows.local @ forces, rows.shared @ forces + rows.outer @ shapes
             values += [local, outer, local - outer]
@@ -274,7 +269,7 @@ def link_submodels(model: Model, *submodels: Submodel) -> tuple[SubmodelLink, ..
             model = with_nodes_at_cuts(model, submodel)
     found, parts = [], []
     for submodel in submodels:
-        joints = join(model, submodel)
+        joints = [join(model, submodel, cut) for cut in range(len(submodel.cuts))]
         region, drive = find_region(model, submodel, joints), stack_rows([each.matrix for each in joints], model.size)
         check_contents(model, submodel, region)
         if submodel.feed_back and len(region.crossed):
@@ -282,16 +277,17 @@ def link_submodels(model: Model, *submodels: Submodel) -> tuple[SubmodelLink, ..
                 f"A cut of {submodel.label} passes through {model.mesh.name_cells(region.crossed)}. To feed the "
                 "stiffness back, cuts in shells, solids and plane elements must follow the global elements' boundaries."
             )
-        found.append((submodel, drive, joints, region))
-    for submodel, drive, _, region in found:
+        found.append((submodel, Follower(submodel, drive), joints, region))
+    for submodel, follower, _, region in found:
         if submodel.feed_back:
             for other, _, _, theirs in found:
                 if other is not submodel and np.isin(region.cells, np.union1d(theirs.cells, theirs.crossed)).any():
                     raise InputError(
                         f"No other submodel may overlap {submodel.label}, which is fed back; {other.label} does."
                     )
-            parts.append(condense(model, submodel, drive, region.cells))
+            parts.append(condense(model, follower, region.cells))
     solved = replace(model, superelements=[*model.superelements, *parts]) if parts else model
     return tuple(
-        SubmodelLink(solved, submodel, drive, model, joints, region) for submodel, drive, joints, region in found
+        SubmodelLink(solved, submodel, follower.drive, model, joints, region, follower)
+        for submodel, follower, joints, region in found
     )

@@ -2,21 +2,25 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fem import surfaces
-from fem.analyses.modal import modal
+from fem.analyses.modal import Modes, modal
 from fem.constraints.coupling import Coupling
 from fem.constraints.supports import Support
 from fem.dofs import Sparse, dofs_of, vector3
 from fem.model import Model
 from fem.probes.base import MatrixProbe, Probe
+from fem.solvers.bounds import clear_of_modes
 from fem.submodel import compatibility
 from fem.submodel.compatibility import Compatibility, FilePath
+from fem.submodel.condensed import Condensed
+from fem.submodel.fingerprints import Sample, fingerprint
+from fem.system import System
 from meshes import InputError, Mesh
 from meshes.arrays import FloatArray, IntArray
 from meshes.mesh import Where
@@ -59,6 +63,20 @@ class Face:
     @property
     def centre(self) -> FloatArray:
         return self.weights @ self.points / self.weights.sum()
+
+
+@dataclass
+class _Memory:
+    condensed: Condensed | None = None
+    clear_to_hz: float = 0.0  # no mode lies below
+
+
+class _Held(Model):
+    """With all its cuts held, a detail keeps its own symmetry, however the structure around it is shaped or loaded."""
+
+    @cached_property
+    def system(self) -> System:
+        return replace(System.of(self), seek_mirrors=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -146,7 +164,8 @@ class Submodel:
         pairs = zip(self.faces, handles, strict=True)
         couplings = [Coupling(face.sides, nodes) for face, nodes in pairs if face.cut.free_to_contract]
         supports = [*self.local.supports, *map(Support, handles)]
-        return replace(self.local, mesh=mesh, supports=supports, constraints=[*self.local.constraints, *couplings])
+        model = replace(self.local, mesh=mesh, supports=supports, constraints=[*self.local.constraints, *couplings])
+        return _Held(*(getattr(model, each.name) for each in fields(Model)))
 
     @cached_property
     def cut_dofs(self) -> tuple[IntArray, ...]:
@@ -180,12 +199,42 @@ class Submodel:
         """(interface, shapes): the forces on the local model that hold it in shapes from `expand`."""
         return self._driving[1].T @ shapes
 
+    def _condensed(self, motions: FloatArray) -> Condensed:
+        """A few solutions are kept, so that linking to another global model, with like cuts, needs no solve."""
+        found = self._memory.condensed and self._memory.condensed.under(motions)
+        if found is None:
+            found = self._solved(motions)
+            if motions.shape[1] <= BATCH:
+                self._memory.condensed = found
+        return found
+
+    def _solved(self, motions: FloatArray) -> Condensed:
+        shapes = np.empty((self.held.size, motions.shape[1]))
+        for at in range(0, motions.shape[1], BATCH):
+            shapes[:, at : at + BATCH] = self.expand(motions[:, at : at + BATCH])
+        return Condensed(motions, shapes, self.reactions(shapes))
+
+    @cached_property
+    def _memory(self) -> _Memory:
+        return _Memory()
+
     @cached_property
     def first_mode_hz(self) -> float:
         """The lowest natural frequency with the cuts held."""
-        if not self.held.system.mass.diagonal().any():
+        held = self.held
+        if not (abs(held.reduction.free).T @ held.mass.diagonal()).any():
             return np.inf
-        return float(modal(self.held, 1, sturm=False).frequencies_hz[0])
+        return float(self._first_mode().frequencies_hz[0])
+
+    def _first_mode(self) -> Modes:
+        return modal(self.held, 1, sturm=False)
+
+    def has_mode_below(self, frequency_hz: float) -> bool:
+        """Whether `first_mode_hz` is lower. If it is far higher, two or three solves show that."""
+        memory, unknown = self._memory, "first_mode_hz" not in vars(self)
+        if unknown and frequency_hz > memory.clear_to_hz and clear_of_modes(self.held.system, frequency_hz):
+            memory.clear_to_hz = frequency_hz
+        return frequency_hz > memory.clear_to_hz and self.first_mode_hz < frequency_hz
 
     def compatibility(self, probe: Probe) -> Compatibility:
         """The matrix from the interface DOF to what a probe of the local model reads.
@@ -207,16 +256,21 @@ class Submodel:
             for start in range(0, count, BATCH):
                 units = np.eye(count, min(BATCH, count - start), -start)
                 matrix[:, start : start + BATCH] = probe(self.expand(units)[:size]).reshape(outputs, -1)
-        return Compatibility(matrix, self.interface, probe, self.fingerprint)
+        return compatibility.built(matrix, probe, self)
 
     def load_compatibility(self, path: FilePath, probe: Probe) -> Compatibility:
         """What `Compatibility.save` wrote for this local model, these cuts and this probe. Any other is refused."""
-        return compatibility.load(path, self.interface, probe, self.fingerprint)
+        return compatibility.load(path, probe, self)
 
     @cached_property
     def fingerprint(self) -> str:
         """Of the local model and its cuts. The placement plays no part in a compatibility matrix."""
-        return compatibility.fingerprint(self.local, [(face.nodes, face.cut.free_to_contract) for face in self.faces])
+        return fingerprint(self.local, [(face.nodes, face.cut.free_to_contract) for face in self.faces])
+
+    def _sample(self) -> Sample:
+        """Of all that `expand` depends on."""
+        system = self.held.system
+        return Sample.of([system.stiffness, system.free, *self._driving])
 
     def require_own(self, probe: Probe) -> None:
         if isinstance(probe, MatrixProbe) and probe.matrix.shape[1] != self.local.size:

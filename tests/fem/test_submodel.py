@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -79,6 +80,41 @@ def test_a_stale_matrix_is_refused(tmp_path):
         submodel.load_compatibility(path, probe.transform(2 * np.eye(3), probe.components))
     with pytest.raises(InputError, match="not built for"):
         fem.link_submodels(cantilever(), plain())[0].probe(submodel.compatibility(probe))
+
+
+def test_a_saved_matrix_outlasts_round_off_and_what_plays_no_part_in_it(tmp_path):
+    (submodel, probe), path = hole(), tmp_path / "hole.npz"
+    saved = submodel.compatibility(probe)
+    saved.save(path)
+    mesh = submodel.local.mesh
+    rounded = replace(mesh, points=np.nextafter(mesh.points, 2 * mesh.points))
+    twin = replace(submodel, local=fem.Model(rounded, [fem.Plane(replace(STEEL, density=1e-9), 100)]))
+    again = fem.stress_at(twin.local, (0, 20)).transform(np.eye(6)[[0, 1, 3]], probe.components)
+    assert twin.fingerprint != submodel.fingerprint
+    twin.load_compatibility(path, again).save(path)
+    assert np.array_equal(submodel.load_compatibility(path, probe).matrix, saved.matrix)
+
+
+def test_one_node_moved_by_a_micron_makes_a_matrix_stale(tmp_path):
+    (submodel, probe), path = hole(), tmp_path / "hole.npz"
+    submodel.compatibility(probe).save(path)
+    points = submodel.local.mesh.points.copy()
+    points[np.argmin(np.linalg.norm(points - (30, -30, 0), axis=1)), 0] += 1e-3
+    moved = replace(submodel, local=replace(submodel.local, mesh=replace(submodel.local.mesh, points=points)))
+    with pytest.raises(InputError, match="stale: the local model"):
+        moved.load_compatibility(path, probe)
+    beside = fem.stress_at(submodel.local, (0, 20.001)).transform(np.eye(6)[[0, 1, 3]], probe.components)
+    with pytest.raises(InputError, match="another probe"):
+        submodel.load_compatibility(path, beside)
+
+
+def test_a_matrix_saved_in_format_1_still_opens_and_gives_beam_theory():
+    """The file stays as it is in every release."""
+    submodel, path = plain(free=True), Path(__file__).with_name("compatibility-format-1.npz")
+    saved = submodel.load_compatibility(path, fem.stress_at(submodel.local, (80, -10)))
+    (link,) = fem.link_submodels(cantilever(), submodel)
+    stress = fem.static(link.model, TIP).read(link.probe(saved))[0, 0, 0]
+    assert stress == pytest.approx(1000 / 200 + 50 * 400 / (10 * 20**2 / 6), rel=1e-3)
 
 
 def test_a_damaged_or_foreign_file_is_refused(tmp_path):
