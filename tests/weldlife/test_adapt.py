@@ -107,7 +107,7 @@ def test_a_sharp_corner_is_called_a_singularity_beside_the_answer(tmp_path):
     text = examples.job_file("inclined_bracket").read_text("utf-8").replace("radius = 5", "radius = 0")
     results = run_job(tmp_path, text.partition("\n[[point]]")[0])
     (warning,) = results.warnings
-    assert "(20, 178.87): a re-entrant corner of 300 degrees" in warning
+    assert "(20, 118.87): a re-entrant corner of 300 degrees" in warning
     (watched,) = results.record["adapt"]["watched"]
     # Williams (1952): the least root of sin(5 pi s / 3) = s sin(pi / 3) is 0.512.
     assert watched["singularity"]["growth"] == pytest.approx(2 ** (1 - 0.512), rel=0.02)
@@ -120,7 +120,26 @@ def test_the_example_settles_at_the_worst_place_of_its_map():
     assert results.record["adapt"]["settled"]
     assert list(results.locations) == ["SAE 1045", "SAE 5660", "SAE 4340"]
     shortest = min(each["life_s"] for each in results.locations.values())
-    assert shortest == pytest.approx(results.record["map"]["life_s"], rel=0.02)
+    assert shortest == pytest.approx(results.record["submodels"][0]["map"]["life_s"], rel=0.02)
+
+
+def test_the_example_has_the_stress_of_the_whole_bracket_in_triangles(tmp_path):
+    example = examples.job_file("inclined_bracket")
+    loads = example.read_text("utf-8").partition("[modes]")[2].partition("\n[[point]]")[0]
+    whole = f"""
+    units = "mm"
+    model.specimen = {{ kind = "inclined_bracket" }}
+    material = [{{ youngs_modulus = 207e3, poisson_ratio = 0.3, density = 7.85e-9 }}]
+    section = [{{ kind = "plane_stress", thickness = 10 }}]
+    support = [{{ on = "BASE" }}, {{ on = "TOP" }}]
+    mass = [{{ on = "TIP", mass = "4 kg" }}]
+    point = [{{ name = "fillet", at = [25.59, 182.563] }}]
+    [modes]{loads.replace("[173.205081, 250]", '"TIP"')}
+    """
+    fine, linked = run_job(tmp_path, whole), weldlife.run(example)
+    stress = fine.locations["fillet"]["stress_rms"]
+    assert linked.locations["SAE 1045"]["stress_rms"] == pytest.approx(stress, rel=0.01)
+    assert linked.record["frequencies_hz"][:2] == pytest.approx(fine.record["frequencies_hz"][:2], rel=0.01)
 
 
 @pytest.mark.parametrize(
