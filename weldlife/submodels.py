@@ -10,6 +10,7 @@ import numpy as np
 import fem
 from meshes.arrays import FloatArray
 from meshes.errors import InputError, suggestion, warn
+from weldlife.cache.submodels import cached_submodel
 from weldlife.events.base import Event, Setting
 from weldlife.job.building import Built, build_model
 from weldlife.job.regions import Regions, build_regions
@@ -80,7 +81,7 @@ def build_models(job: Job) -> tuple[Built, fem.Model, dict[str, Local]]:
         with at(f"submodel[{index}]"):
             its_job = Job.model_construct(units=job.units, **own, **_own_locations(job, table.name))  # type: ignore[arg-type]
             local = build_model(its_job, is_global=False)
-            submodel = table.build(local.model)
+            submodel = cached_submodel(table.build(local.model))
             _ = submodel.cut_dofs
             parts.append((submodel, local, build_regions(table.region, local.model)))
     links = fem.link_submodels(built.model, *(submodel for submodel, _, _ in parts))

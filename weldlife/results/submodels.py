@@ -81,8 +81,8 @@ def local_results(problem: Problem, local: Local, findings: Sequence[Finding], w
     dynamic = [event for event in problem.events if any(True for _ in held_by(event, fem.Damping))]
     mode = None
     if dynamic:
-        link.check_band(max(map(_highest_hz, dynamic)))
         mode = submodel.first_mode_hz
+        link.check_band(max(map(_highest_hz, dynamic)))
     record: Record = {
         "name": local.name,
         "model": size,
