@@ -1,7 +1,7 @@
 """A job's submodels. Each is a model of its own, which sees the job's events through its cuts."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Any, cast
 
@@ -31,18 +31,23 @@ class Local:
 
     def sees(self, event: Event) -> Event:
         """The event as this model feels it: every probe that it reads is one of the local model."""
-        return cast(Event, _LocalEvent(event, self.link))
+        return cast(Event, _LocalEvent(event, self.link.probe))
+
+    def misses(self, event: Event) -> Event:
+        """Like `sees`, for the stress that this model's own weight and inertia would add."""
+        loads = list(held_by(event, fem.Load))
+        return cast(Event, _LocalEvent(event, lambda probe: self.link.inertia(probe, loads)))
 
 
 class _LocalEvent:
-    def __init__(self, event: Event, link: fem.SubmodelLink) -> None:
-        self._event, self._link = event, link
+    def __init__(self, event: Event, as_global: Callable[[fem.Probe], fem.Probe]) -> None:
+        self._event, self._as_global = event, as_global
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._event, name)
 
     def read(self, probe: fem.Probe) -> FloatArray:
-        return self._event.read(self._link.probe(probe))
+        return self._event.read(self._as_global(probe))
 
     def fields(self, probe: fem.NodalStress, stress: FloatArray) -> dict[str, FloatArray]:
         """None: an event's own fields run over the nodes of the global model."""

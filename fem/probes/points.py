@@ -36,6 +36,12 @@ def find_cells(model: Model, points: FloatArray, cells: Where | None = None) -> 
     lost = np.setdiff1d(np.arange(len(points)), found.point)
     if len(lost):
         point = points[lost[0]]
+        for part in model.superelements:
+            if len(locate(mesh, point, part.replaces, np.full(len(part.replaces), reach.max())).point):
+                raise InputError(
+                    f"The point {point_words(point)} lies where {part.name} has taken the place of the elements. "
+                    "Read it in the submodel, in that model's own coordinates."
+                )
         nearest = np.argmin(np.linalg.norm(mesh.points - point, axis=1))
         where = f'the set "{cells}"' if isinstance(cells, str) else "the mesh" if cells is None else "the chosen cells"
         raise InputError(

@@ -1,7 +1,7 @@
 """A submodel in its global model: probes that pass through it, and checks on whether it can be believed."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -26,6 +26,7 @@ from fem.submodel.compatibility import Compatibility
 from fem.submodel.feedback import condense, with_nodes_at_cuts
 from fem.submodel.following import Follower
 from fem.submodel.forces import CutRows, cut_rows
+from fem.submodel.inertia import apparent_gravity
 from fem.submodel.joints import Joint, join
 from fem.submodel.local import Submodel
 from fem.submodel.region import Region, check_contents, complain, find_region, incidence, unseen
@@ -67,6 +68,7 @@ class SubmodelLink:
     _joints: Sequence[Joint]
     _region: Region
     _follower: Follower
+    _gravities: dict[bytes, Sparse] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"SubmodelLink({self.submodel!r}, {self.drive.shape[0]} interface DOF)"
@@ -98,6 +100,26 @@ class SubmodelLink:
             return MatrixProbe(self.submodel.placed(own.points), own.components, matrix, own.feels_rigid_motion)
         self.submodel.require_own(local)
         return _Through(self.submodel.placed(local.points), local.components, self, local)
+
+    def inertia(self, local: Probe, *inputs: Input) -> Probe:
+        """What `probe(local)` misses: the part that the local model's own weight and inertia cause, with its cuts held.
+
+        It is an estimate, from the rigid-body acceleration of the global model there. Give all the inputs of the
+        response that it is to read, since a force would be taken for an acceleration.
+        """
+        self.submodel.require_own(local)
+        submodel, model = self.submodel, self.model
+        around = self._region.inside.copy()
+        around[self._follower.dofs // 6] = True
+        for load in _each_of(inputs):
+            if isinstance(load, Load) and not isinstance(load, Gravity):
+                around &= ~load.forces(model).any(axis=1)
+        if (key := around.tobytes()) not in self._gravities:
+            centre = submodel.placed(submodel.local.mesh.points.mean(axis=0))
+            to_local = Sparse(np.kron(np.eye(2), submodel.turn.T))
+            self._gravities[key] = Sparse(to_local @ apparent_gravity(model, np.flatnonzero(around), centre))
+        readings = local(submodel._sag[: submodel.local.size])
+        return _Weighed(submodel.placed(local.points), local.components, self, readings, self._gravities[key])
 
     def check(self, response: Response, hot_spots: ArrayLike | None = None) -> list[CutForces]:
         """Compare the cut forces, and warn of all that the response shows. `hot_spots` are global points.
@@ -182,7 +204,7 @@ class SubmodelLink:
         """Warn of loads that act between the cuts. With the stiffness fed back, one on a node there is an error."""
         model, region, local = self._whole, self._region, self.submodel.local
         uses = incidence(model)[self.cells]
-        for load in (each for case in inputs for each in ([case] if isinstance(case, Load | BaseMotion) else case)):
+        for load in _each_of(inputs):
             if isinstance(load, Gravity):
                 self._check_inertia()
                 continue
@@ -204,6 +226,21 @@ class SubmodelLink:
                     f"A load moves supports of the global model, while those of {self.submodel.label} stay still. "
                     "If they are the same, make that face a cut instead."
                 )
+
+
+def _each_of(inputs: Sequence[Input]) -> list[Load | BaseMotion]:
+    return [each for case in inputs for each in ([case] if isinstance(case, Load | BaseMotion) else case)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Weighed(Probe):
+    link: SubmodelLink
+    readings: FloatArray  # (points, components, 6)
+    gravity: Sparse
+
+    def __call__(self, shapes: FloatArray) -> FloatArray:
+        self.link._require_own(shapes)
+        return self.readings @ (self.gravity @ shapes)
 
 
 @dataclass(frozen=True, eq=False)

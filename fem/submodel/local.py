@@ -151,7 +151,9 @@ class Submodel:
         mesh, handles = self.local.mesh, []
         for face in self.faces:
             if face.cut.free_to_contract:
-                centre = (face.centre - self.placed(np.zeros(3))) @ self.turn
+                # Not `face.centre`, whose round-off would make the held model depend on the placement.
+                area = surfaces.over_area(self.local, face.sides, "A cut")
+                centre = area.weights @ area.points / area.weights.sum()
                 ids = np.append(mesh.node_ids, mesh.node_ids.max() + 1)
                 mesh = replace(mesh, points=np.vstack([mesh.points, centre]), node_ids=ids)
             handles.append(np.array([mesh.n_nodes - 1]) if face.cut.free_to_contract else face.nodes)
@@ -213,6 +215,13 @@ class Submodel:
         for at in range(0, motions.shape[1], BATCH):
             shapes[:, at : at + BATCH] = self.expand(motions[:, at : at + BATCH])
         return Condensed(motions, shapes, self.reactions(shapes))
+
+    @cached_property
+    def _sag(self) -> FloatArray:
+        """(DOF of `held`, 6): under unit gravity along each local axis, and about each at the nodes' mean."""
+        held = self.held
+        forces = held.mass @ held.rigid_shapes(self.local.mesh.points.mean(axis=0))
+        return held.system.free @ held.system.factor.solve(held.system.free.T @ forces)
 
     @cached_property
     def _memory(self) -> _Memory:

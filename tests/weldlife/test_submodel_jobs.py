@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -51,11 +53,15 @@ LOADS = {
 }
 
 
-@pytest.mark.parametrize("kind", LOADS)
-def test_a_piece_of_a_beam_has_the_beams_stress_and_life_under_every_load(tmp_path, kind):
+def write_signal(tmp_path):
     times = np.arange(400) / 2000
     rows = np.column_stack([times, np.sin(2 * np.pi * 30 * times) * np.sin(np.pi * times / times[-1]) ** 2])
     np.savetxt(tmp_path / "signal.csv", rows, delimiter=",", header="time,factor", comments="")
+
+
+@pytest.mark.parametrize("kind", LOADS)
+def test_a_piece_of_a_beam_has_the_beams_stress_and_life_under_every_load(tmp_path, kind):
+    write_signal(tmp_path)
     results = run_job(tmp_path, BEAM + PIECE + LOADS[kind] + POINTS)
     local, beam = results.locations["local"], results.locations["beam"]
     (key,) = (key for key in local if key.startswith("stress_") and local[key])
@@ -228,3 +234,26 @@ def test_the_pipe_frame_example_runs_without_a_doubt_and_in_equilibrium():
     results = weldlife.run(examples.job_file("pipe_frame"))
     assert results.warnings == []
     assert [cut["mismatch"] < 0.01 for cut in results.record["submodels"][0]["cut_forces"]] == [True] * 3
+
+
+def test_a_point_of_the_global_model_that_a_submodel_has_replaced_is_sent_there(tmp_path):
+    with pytest.raises(InputError, match=r'point\[1\]: .* lies where the submodel "piece" has taken the place'):
+        run_job(tmp_path, BEAM + PIECE + "feed_back = true\n" + STATIC + POINTS)
+
+
+def test_the_weight_that_a_long_submodel_does_not_feel_is_warned_of_with_its_size(tmp_path):
+    long = PIECE.replace("[200, 40]", "[600, 40]").replace("[10, 2]", "[30, 2]").replace("[430, 0]", "[900, 0]")
+    middle = '[[point]]\nname = "middle"\nsubmodel = "piece"\nat = [300, 20]\n'
+    results = run_job(tmp_path, BEAM + long + '[[load]]\nkind = "static"\ngravity = [0, "-1 g"]\n' + middle)
+    (warning,) = [each for each in results.warnings if each.startswith("middle: Under")]
+    # Half way between two clamps, the moment is w L^2 / 24.
+    expected = 7.85e-9 * 9806.65 * 40 * 600**2 / 24 / (40**2 / 6)
+    assert float(re.search(r"itself cause about ([\d.]+) MPa", warning)[1]) == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("kind", sorted(set(LOADS) - {"static", "constant_amplitude", "history"}))
+def test_the_inertia_of_a_long_submodel_is_warned_of_under_every_dynamic_load(tmp_path, kind):
+    write_signal(tmp_path)
+    long = PIECE.replace("[200, 40]", "[600, 40]").replace("[430, 0]", "[990, 0]")
+    results = run_job(tmp_path, BEAM + long + LOADS[kind] + '[[point]]\nsubmodel = "piece"\nat = [100, 20]\n')
+    assert any("inertia of the submodel" in each for each in results.warnings)

@@ -43,7 +43,7 @@ def cached_modal(model: fem.Model, count: int | None, up_to_hz: float | None, st
         logger.info("Reusing the modes kept in %s", store.folder)
     for message in kept["warnings"].tolist():
         warn(message)
-    shapes, base = (_spread(model, kept[name]) for name in ("shapes", "base_corrections"))
+    shapes, base = (spread(model, kept[name]) for name in ("shapes", "base_corrections"))
     return _KeptModes(model, kept["frequencies_hz"], shapes, float(kept["complete_to_hz"]), factor, base, store, key)
 
 
@@ -58,7 +58,8 @@ def _arrays(modes: fem.Modes) -> dict[str, NDArray[Any]]:
     }
 
 
-def _spread(model: fem.Model, rows: FloatArray) -> FloatArray:
+def spread(model: fem.Model, rows: FloatArray) -> FloatArray:
+    """Files hold the rows of the active DOF alone."""
     whole = np.zeros((model.size, rows.shape[1]))
     whole[model.active] = rows
     return whole
@@ -84,7 +85,7 @@ class _KeptModes(fem.Modes):
             if (mix := self._as_base_motion(force)) is not None:
                 corrections[:, column] = self.base_corrections @ mix
             elif (kept := self.store.read(key := key_of(self._identity, force))) is not None:
-                corrections[:, [column]] = _spread(self.model, kept["correction"])
+                corrections[:, [column]] = spread(self.model, kept["correction"])
             else:
                 unknown[column] = key
         if unknown:

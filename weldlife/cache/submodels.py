@@ -2,9 +2,8 @@
 
 import logging
 from dataclasses import dataclass, fields
+from functools import cached_property
 from importlib.metadata import PackageNotFoundError
-
-import numpy as np
 
 import fem
 from fem.submodel.condensed import Condensed
@@ -34,19 +33,32 @@ class _KeptSubmodel(fem.Submodel):
     store: Store
     key: str
 
+    @property
+    def _is_small(self) -> bool:
+        return len(self.held.reduction.independent) < modes.FEWEST_UNKNOWNS
+
     def _solved(self, motions: FloatArray) -> Condensed:
-        if motions.shape[1] > BATCH or len(self.held.reduction.independent) < modes.FEWEST_UNKNOWNS:
+        if motions.shape[1] > BATCH or self._is_small:
             return super()._solved(motions)
-        active = self.held.active
         if (kept := self.store.read(self.key)) is not None:
-            shapes = np.zeros((len(active), kept["shapes"].shape[1]))
-            shapes[active] = kept["shapes"]
+            shapes = modes.spread(self.held, kept["shapes"])
             if found := Condensed(kept["motions"], shapes, kept["reactions"]).under(motions):
                 logger.info("Reusing the solutions of %s kept in %s", self.label, self.store.folder)
                 return found
         found = super()._solved(motions)
-        self.store.write(self.key, vars(found) | {"shapes": found.shapes[active]})
+        self.store.write(self.key, vars(found) | {"shapes": found.shapes[self.held.active]})
         return found
+
+    @cached_property
+    def _sag(self) -> FloatArray:
+        if self._is_small:
+            return super()._sag
+        key = key_of(self.key, "sag")
+        if (kept := self.store.read(key)) is not None:
+            return modes.spread(self.held, kept["shapes"])
+        shapes = super()._sag
+        self.store.write(key, {"shapes": shapes[self.held.active]})
+        return shapes
 
     def _first_mode(self) -> fem.Modes:
         return modes.cached_modal(self.held, 1, None, False)

@@ -1,8 +1,9 @@
 """A submodel's locations, its life map, and the checks on whether they can be believed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import methodcaller
 from typing import cast
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 import fem
 from fem.submodel.link import MISMATCH_LIMIT, highest_hz
 from meshes.arrays import FloatArray
+from meshes.errors import warn
 from weldlife.events.base import Event, Record
 from weldlife.events.static import StaticEvent
 from weldlife.job.recipe import Recipe
@@ -23,6 +25,10 @@ from weldlife.results.maps import Maps, node_maps, unnamed_place
 from weldlife.results.modes import model_record, model_words
 from weldlife.submodels import Local, held_by
 from weldlife.wording import figure
+
+INERTIA_LIMIT = 0.05
+_LIKELY = 32  # points
+_NO_STRESS = 1e-6  # MPa
 
 _MAP_NOTE = (
     "The local model, in its own axes. The plain stress at a node depends on the mesh at sharp corners such as weld "
@@ -71,6 +77,9 @@ def local_results(problem: Problem, local: Local, findings: Sequence[Finding], w
     link, submodel = local.link, local.link.submodel
     locations, own = _locations_in(problem, local), local_problem(problem, local)
     markers = [(each.record["name"], np.asarray(each.record["at"])) for each in findings]
+    for location, finding in zip(locations, findings, strict=True):
+        with at(location.name):
+            _check_inertia(problem, local, location.stress, finding)
     findings = [_placed(each, local) for each in findings]
     for each in findings:
         with at(each.record["name"]):
@@ -99,6 +108,7 @@ def local_results(problem: Problem, local: Local, findings: Sequence[Finding], w
     if with_map and problem.events:
         with at(f'submodel "{local.name}"'):
             maps = node_maps(own)
+            _check_inertia(problem, local, methodcaller("read", maps.probe), maps.worst)
         elsewhere = _elsewhere(maps, locations, findings, local)
         maps = replace(maps, worst=_placed(maps.worst, local))
         maps.worst.record["name"] += f' of "{local.name}"'
@@ -143,10 +153,36 @@ def _highest_hz(event: Event) -> float:
 
 def _sizes(event: Event, probe: fem.Probe) -> FloatArray:
     """The event's own measure of each of the probe's readings, as if it were a uniaxial stress."""
-    readings = event.read(probe)
-    # These are forces, so whatever the event has to say of them as stresses is beside the point.
+    return _measure(event, _uniaxial(event.read(probe)))[:, None]
+
+
+def _uniaxial(readings: FloatArray) -> FloatArray:
+    return np.pad(readings, ((0, 0), (0, 5), (0, 0)))
+
+
+def _measure(event: Event, stress: FloatArray) -> FloatArray:
+    # No life rests on these, so whatever the event has to say of them is beside the point.
     with collected_warnings():
-        return event.assess(np.pad(readings, ((0, 0), (0, 5), (0, 0))), Recipe("von_mises")).stress[:, None]
+        return event.assess(stress, Recipe("von_mises")).stress
+
+
+def _check_inertia(problem: Problem, local: Local, read: Callable[[Event], FloatArray], finding: Finding) -> None:
+    """Warn where the stress that the local model's own mass causes, and that is left out, is not small."""
+    if any(group.material.density is None for group in local.link.submodel.local.elements):
+        return
+    for event, assessment in zip(problem.events, finding.duty.assessments, strict=True):
+        if not any(True for _ in held_by(event, (fem.Damping, fem.Gravity))):
+            continue
+        missed = read(local.misses(event))
+        # The sum over the shapes bounds the stress, and picks the few points that are worth assessing.
+        bounds = fem.von_mises(missed) @ _measure(event, _uniaxial(np.eye(missed.shape[2])[:, None]))
+        most, found = _measure(event, missed[np.argsort(bounds)[-_LIKELY:]]).max(), np.abs(assessment.stress).max()
+        if most > INERTIA_LIMIT * found + _NO_STRESS:
+            warn(
+                f"Under {event.name}, the weight and inertia of {local.link.submodel.label} itself cause about "
+                f"{figure(most)} MPa {event.stress_label}. That is left out of the {figure(found)} MPa found, since a "
+                "local model is loaded through its cuts alone. Move the cuts in, so that less mass lies between them."
+            )
 
 
 def _cut_checks(link: fem.SubmodelLink, events: Sequence[Event]) -> tuple[list[Record], Table]:
