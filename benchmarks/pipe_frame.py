@@ -9,8 +9,10 @@ import json
 import sys
 import time
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 import fem
 from meshes import Mesh
@@ -26,6 +28,8 @@ RISE, BEND, RUN = 800.0, 500.0, 1200.0  # the branch: straight up from the heade
 PATH = RISE + BEND * np.pi / 2 + RUN
 SHAKER = fem.RandomLoad(fem.BaseMotion((1, 1, 1)), [10, 100], [0.01 * 9806.65**2] * 2)
 TOLERANCE, SPEED_UP = 0.05, 10.0
+WAYS = ("solid", "fed back", "no mirrors", "one way", "reused")
+ROUNDS = 3  # the times are medians
 
 
 def joint(size: float) -> Specimen:
@@ -116,27 +120,50 @@ class Answer:
     seconds: float
 
 
-def solve(way: str, spans: int, size: float) -> Answer:
-    """By "fed back", "one way" or "solid". The time runs from meshing to the stresses and the submodel's checks."""
-    start, specimen = time.perf_counter(), joint(size)
-    link = None
-    if way == "solid":
-        model = fine = solid_frame(specimen.mesh, spans, size)
-    else:
-        fine = fem.Model(specimen.mesh, [fem.Solid(STEEL)])
-        submodel = fem.Submodel(fine, ["GRIP_1", "GRIP_2", "TOP"], feed_back=way == "fed back")
-        (link,) = fem.link_submodels(beam_frame(spans), submodel)
-        model = link.model
-    toe = fem.weld_toe(fine, "TOE_CHORD", specimen.toes["TOE_CHORD"].plate, HEADER.wall)
-    probe: fem.Probe = fem.hot_spot(toe, np.array([0.4, 1.0]) * HEADER.wall, [1.67, -0.67])
-    probe = link.probe(probe) if link else probe
+def toe_stress(model: fem.Model, specimen: Specimen) -> fem.Probe:
+    toe = fem.weld_toe(model, "TOE_CHORD", specimen.toes["TOE_CHORD"].plate, HEADER.wall)
+    return fem.hot_spot(toe, np.array([0.4, 1.0]) * HEADER.wall, [1.67, -0.67])
+
+
+def detail(size: float, feed_back: bool = True, askew: bool = False) -> tuple[fem.Submodel, fem.Probe]:
+    """The joint and its hot spots. Meshed `askew` to its own axes, and turned back, it shows no mirror plane."""
+    specimen = joint(size)
+    turn = Rotation.from_rotvec([0.3, 0.4, 0.5]).as_matrix() if askew else np.eye(3)
+    local = fem.Model(replace(specimen.mesh, points=specimen.mesh.points @ turn), [fem.Solid(STEEL)])
+    submodel = fem.Submodel(local, ["GRIP_1", "GRIP_2", "TOP"], rotation=turn, feed_back=feed_back)
+    return submodel, toe_stress(local, specimen)
+
+
+def _answer(start: float, model: fem.Model, probe: fem.Probe, link: fem.SubmodelLink | None = None) -> Answer:
     modes = fem.modal(model, up_to_hz=200)
     random = fem.random_response(modes, SHAKER, 0.02)
     static = fem.von_mises(fem.static(model, fem.Gravity([9806.65] * 3)).read(probe)).max()
     if link:
         link.check(random)
-    rms, dof = random.rms(probe).max(), int(fine.active.sum())
+    rms, dof = random.rms(probe).max(), int((link.submodel.local if link else model).active.sum())
     return Answer(float(static), float(rms), float(modes.frequencies_hz[0]), dof, time.perf_counter() - start)
+
+
+def _linked(start: float, spans: int, submodel: fem.Submodel, probe: fem.Probe) -> Answer:
+    (link,) = fem.link_submodels(beam_frame(spans), submodel)
+    return _answer(start, link.model, link.probe(probe), link)
+
+
+def solve(way: str, spans: int, size: float) -> Answer:
+    """By one of `WAYS`. The time runs from meshing to the stresses and the submodel's checks.
+
+    "reused" alone leaves work out: its joint has already served in a longer frame.
+    """
+    start = time.perf_counter()
+    if way == "solid":
+        specimen = joint(size)
+        model = solid_frame(specimen.mesh, spans, size)
+        return _answer(start, model, toe_stress(model, specimen))
+    parts = detail(size, feed_back=way != "one way", askew=way == "no mirrors")
+    if way == "reused":
+        _linked(start, spans + 1, *parts)
+        start = time.perf_counter()
+    return _linked(start, spans, *parts)
 
 
 def main() -> int:
@@ -149,19 +176,21 @@ def main() -> int:
         "--size", type=int, default=6, choices=range(2, 7), help="the largest solids, in wall thicknesses"
     )
     arguments = parser.parse_args()
-    # The one-way run comes first, and so pays for loading the compiled kernels.
-    answers = {way: solve(way, arguments.spans, arguments.size) for way in ("one way", "fed back", "solid")}
+    solve("fed back", 0, 6)  # loads the compiled kernels
+    rounds = [{way: solve(way, arguments.spans, arguments.size) for way in WAYS} for _ in range(ROUNDS)]
+    answers = {way: replace(rounds[0][way], seconds=median(each[way].seconds for each in rounds)) for way in WAYS}
     fed, solid = answers["fed back"], answers["solid"]
     speed_up = solid.seconds / fed.seconds
     if arguments.json:
         print(json.dumps({**{way: vars(each) for way, each in answers.items()}, "speed_up": speed_up}, indent=2))
     else:
-        print(f"{'model':10}{'solid DOF':>10}{'mode 1, Hz':>12}{'static, MPa':>20}{'RMS, MPa':>20}{'time, s':>10}")
+        print(f"{'model':11}{'solid DOF':>10}{'mode 1, Hz':>12}{'static, MPa':>18}{'RMS, MPa':>18}   time, s  speed-up")
         for way, each in answers.items():
             static = f"{each.static:.2f} ({each.static / solid.static - 1:+.1%})"
             rms = f"{each.rms:.2f} ({each.rms / solid.rms - 1:+.1%})"
-            print(f"{way:10}{each.dof:>10}{each.first_mode_hz:>12.2f}{static:>20}{rms:>20}{each.seconds:>10.1f}")
-        print(f"The submodel is {speed_up:.1f} times as fast; the aim is {SPEED_UP:g}.")
+            times = f"{each.seconds:>10.2f}{solid.seconds / each.seconds:>10.1f}"
+            print(f"{way:11}{each.dof:>10}{each.first_mode_hz:>12.2f}{static:>18}{rms:>18}{times}")
+        print(f"From nothing, the fed-back submodel is {speed_up:.1f} times as fast; the aim is {SPEED_UP:g}.")
     accurate = abs(fed.static / solid.static - 1) <= 0.03 and abs(fed.rms / solid.rms - 1) <= TOLERANCE
     return 0 if accurate and speed_up >= SPEED_UP else 1
 
