@@ -105,7 +105,7 @@ def adapted(problem: Problem) -> Adapted:
         measures.update({measure.name: measure for measure, _ in pairs})
         return {measure.name: value for measure, value in pairs}
 
-    with at("adapt"):
+    with at(f'adapt, in the coordinates of the submodel "{target.submodel}"' if target.submodel else "adapt"):
         adaptation = fem.adapt(
             specimen.mesh,
             solve,
@@ -116,9 +116,8 @@ def adapted(problem: Problem) -> Adapted:
             circles=target.circles,
             corner_deg=target.corner_deg,
         )
-        if others := [
-            f'"{each.name}"' for each in problem.locations if problem.homes.get(each.name) != target.submodel
-        ]:
+    if others := [f'"{each.name}"' for each in problem.locations if problem.homes.get(each.name) != target.submodel]:
+        with at("adapt"):
             warn(f"Only one model is refined, so the mesh is not checked at {', '.join(others)}, in another.")
     tolerances = table.tolerance, table.life_tolerance
     return Adapted(on(adaptation.mesh), target.submodel, adaptation, list(measures.values()), tolerances)

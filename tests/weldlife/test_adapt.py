@@ -107,6 +107,7 @@ def test_a_sharp_corner_is_called_a_singularity_beside_the_answer(tmp_path):
     text = examples.job_file("inclined_bracket").read_text("utf-8").replace("radius = 5", "radius = 0")
     results = run_job(tmp_path, text.partition("\n[[point]]")[0])
     (warning,) = results.warnings
+    assert warning.startswith('adapt, in the coordinates of the submodel "joint": ')
     assert "(20, 118.87): a re-entrant corner of 300 degrees" in warning
     (watched,) = results.record["adapt"]["watched"]
     # Williams (1952): the least root of sin(5 pi s / 3) = s sin(pi / 3) is 0.512.
