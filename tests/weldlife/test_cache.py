@@ -39,13 +39,7 @@ psd = [[20, 0.04], [1000, 0.04]]
 at = [20, 12, 8]
 curve = "IIW:FAT90"
 """
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("WELDLIFE_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr("weldlife.cache.modes.FEWEST_UNKNOWNS", 0)
-    return tmp_path / "cache"
+pytestmark = pytest.mark.usefixtures("cache_folder")
 
 
 @pytest.fixture
@@ -231,13 +225,13 @@ def test_a_deck_is_reused_until_a_file_that_it_includes_changes(tmp_path, solved
     assert weldlife.run(tmp_path / "main.inp").record["frequencies_hz"][0] > 1.5 * first[0]
 
 
-def test_a_class_of_the_users_own_is_never_cached(folder):
+def test_a_class_of_the_users_own_is_never_cached(cache_folder):
     @dataclass(frozen=True, eq=False)
     class Mine(fem.Solid):
         pass
 
     modes_of(bar(sections=[Mine(STEEL)]))
-    assert not folder.exists()
+    assert not cache_folder.exists()
 
 
 DAMAGE = {
@@ -249,53 +243,53 @@ DAMAGE = {
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_file_is_made_again(damage, folder, solved):
+def test_a_damaged_file_is_made_again(damage, cache_folder, solved):
     first = modes_of()
-    (file,) = folder.iterdir()
+    (file,) = cache_folder.iterdir()
     file.write_bytes(DAMAGE[damage](file.read_bytes()))
     for _ in range(2):
         np.testing.assert_allclose(modes_of().frequencies_hz, first.frequencies_hz, rtol=1e-12)
     assert len(solved) == 2
 
 
-def test_a_file_under_another_key_or_with_pickled_objects_is_not_read(folder):
-    kept = store.Store(folder)
+def test_a_file_under_another_key_or_with_pickled_objects_is_not_read(cache_folder):
+    kept = store.Store(cache_folder)
     kept.write("a" * 64, {"x": np.ones(3)})
-    (folder / f"{'a' * 64}.modes").rename(folder / f"{'b' * 64}.modes")
+    (cache_folder / f"{'a' * 64}.modes").rename(cache_folder / f"{'b' * 64}.modes")
     kept.write("c" * 64, {"x": np.array([{}])})
     assert kept.read("b" * 64) is None
     assert kept.read("c" * 64) is None
 
 
-def test_the_least_lately_used_files_go_first_and_no_others(folder, monkeypatch):
+def test_the_least_lately_used_files_go_first_and_no_others(cache_folder, monkeypatch):
     monkeypatch.setattr(store, "MOST_BYTES", 26_000)
-    kept = store.Store(folder)
+    kept = store.Store(cache_folder)
     for age, letter in enumerate("abc"):
         kept.write(letter * 64, {"x": np.ones(1000)})
-        os.utime(folder / f"{letter * 64}.modes", (age, age))
-    (folder / "thesis.modes").write_bytes(bytes(50_000))
+        os.utime(cache_folder / f"{letter * 64}.modes", (age, age))
+    (cache_folder / "thesis.modes").write_bytes(bytes(50_000))
     kept.read("a" * 64)
     kept.write("d" * 64, {"x": np.ones(1000)})
     kept.write("e" * 64, {"x": np.ones(5000)})
-    assert sorted(path.name[0] for path in folder.iterdir()) == list("acdt")
+    assert sorted(path.name[0] for path in cache_folder.iterdir()) == list("acdt")
 
 
-def test_a_folder_that_cannot_be_made_costs_only_time(folder):
-    folder.write_text("a file is in the way")
+def test_a_folder_that_cannot_be_made_costs_only_time(cache_folder):
+    cache_folder.write_text("a file is in the way")
     assert len(modes_of()) == 3
 
 
-def test_a_full_disk_costs_only_time_and_leaves_nothing(folder, monkeypatch):
+def test_a_full_disk_costs_only_time_and_leaves_nothing(cache_folder, monkeypatch):
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(store, "_head", full)
     with warnings.catch_warnings(action="error"):
         assert len(modes_of()) == 3
-    assert not list(folder.iterdir())
+    assert not list(cache_folder.iterdir())
 
 
-def test_it_can_be_turned_off(folder, monkeypatch, tmp_path, solved):
+def test_it_can_be_turned_off(cache_folder, monkeypatch, tmp_path, solved):
     monkeypatch.setenv("WELDLIFE_CACHE", "off")
     monkeypatch.chdir(tmp_path)
     modes_of(), modes_of()

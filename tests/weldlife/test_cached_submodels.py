@@ -7,13 +7,7 @@ from tests.weldlife.jobs import BEAM, run_job
 from tests.weldlife.test_submodel_jobs import LOADS, PIECE, POINTS
 
 JOB = BEAM + PIECE + "feed_back = true\n" + LOADS["random"] + POINTS.rpartition("[[point]]")[0]
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.setenv("WELDLIFE_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr("weldlife.cache.modes.FEWEST_UNKNOWNS", 0)
-    return tmp_path / "cache"
+pytestmark = pytest.mark.usefixtures("cache_folder")
 
 
 @pytest.fixture
@@ -64,9 +58,9 @@ def test_the_modes_of_a_model_with_a_kept_submodel_are_kept_too(tmp_path, monkey
     assert figures(run_job(tmp_path, JOB)) == pytest.approx(figures(first), rel=1e-12)
 
 
-def test_a_damaged_cache_costs_only_time(tmp_path, folder, assembled):
+def test_a_damaged_cache_costs_only_time(tmp_path, cache_folder, assembled):
     first = run_job(tmp_path, JOB)
-    for path in folder.iterdir():
+    for path in cache_folder.iterdir():
         path.write_bytes(path.read_bytes()[:-9])
     assert figures(run_job(tmp_path, JOB)) == pytest.approx(figures(first), rel=1e-9)
     assert len(assembled) == 2
