@@ -76,5 +76,5 @@ def condense(model: Model, follower: Follower, cells: IntArray) -> Superelement:
     strengths, axes = np.linalg.eigh(scaled.T @ (stiffness + stiffness.T) @ scaled / 2)
     real = strengths > 1e-12
     root = np.sqrt(strengths[real, None]) * (deforming @ axes[:, real]).T * scale
-    weighs = all(group.material.density is not None for group in held.elements)
-    return Superelement(submodel.label, cells, dofs, root, shapes.T @ (held.mass @ shapes) if weighs else None)
+    mass = shapes.T @ (held.mass @ shapes) if submodel.has_density else None
+    return Superelement(submodel.label, cells, dofs, root, mass)

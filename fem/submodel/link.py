@@ -108,18 +108,26 @@ class SubmodelLink:
         response that it is to read, since a force would be taken for an acceleration.
         """
         self.submodel.require_own(local)
-        submodel, model = self.submodel, self.model
-        around = self._region.inside.copy()
-        around[self._follower.dofs // 6] = True
+        around = np.repeat(self._region.inside, 6)
+        around[self._follower.dofs] = True
         for load in _each_of(inputs):
             if isinstance(load, Load) and not isinstance(load, Gravity):
-                around &= ~load.forces(model).any(axis=1)
+                around &= load.forces(self.model).ravel() == 0
         if (key := around.tobytes()) not in self._gravities:
-            centre = submodel.placed(submodel.local.mesh.points.mean(axis=0))
-            to_local = Sparse(np.kron(np.eye(2), submodel.turn.T))
-            self._gravities[key] = Sparse(to_local @ apparent_gravity(model, np.flatnonzero(around), centre))
-        readings = local(submodel._sag[: submodel.local.size])
-        return _Weighed(submodel.placed(local.points), local.components, self, readings, self._gravities[key])
+            self._gravities[key] = self._gravity(np.flatnonzero(around))
+        readings = local(self.submodel._sag[: self.submodel.local.size])
+        return _Weighed(self.submodel.placed(local.points), local.components, self, readings, self._gravities[key])
+
+    def _gravity(self, dofs: IntArray) -> Sparse:
+        submodel, mesh = self.submodel, self.submodel.local.mesh
+        gravity, seen = apparent_gravity(self.model, dofs, submodel.placed(mesh.points.mean(axis=0)), mesh.size)
+        if seen < len(submodel.local.components) and submodel._sag.any():
+            warn(
+                f"The stress from the weight and inertia of {submodel.label} itself is left out, and cannot be "
+                "estimated in every direction: the global model is held, loaded or massless there. Move a cut to a "
+                "place that is free and unloaded."
+            )
+        return Sparse(Sparse(np.kron(np.eye(2), submodel.turn.T)) @ gravity)
 
     def check(self, response: Response, hot_spots: ArrayLike | None = None) -> list[CutForces]:
         """Compare the cut forces, and warn of all that the response shows. `hot_spots` are global points.
@@ -168,7 +176,7 @@ class SubmodelLink:
         """Warn if the local model has dynamics of its own, which motions of its cuts do not show."""
         self._check_inertia()
         submodel = self.submodel
-        if any(group.material.density is None for group in submodel.local.elements):
+        if not submodel.has_density:
             warn(f"A material of {submodel.label} has no density, so its own modes cannot be checked. Give one.")
         elif submodel.has_mode_below(_MODE_MARGIN * highest_hz):
             warn(

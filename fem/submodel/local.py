@@ -15,6 +15,7 @@ from fem.constraints.supports import Support
 from fem.dofs import Sparse, dofs_of, vector3
 from fem.model import Model
 from fem.probes.base import MatrixProbe, Probe
+from fem.probes.field import NodalStress
 from fem.solvers.bounds import clear_of_modes
 from fem.submodel import compatibility
 from fem.submodel.compatibility import Compatibility, FilePath
@@ -76,7 +77,8 @@ class _Held(Model):
 
     @cached_property
     def system(self) -> System:
-        return replace(System.of(self), seek_mirrors=True)
+        # A soft spring matters, though it may be lost in the round-off of a stiff row, where no asymmetry shows.
+        return replace(System.of(self), seek_mirrors=not self.springs)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -110,6 +112,10 @@ class Submodel:
     @property
     def label(self) -> str:
         return f'the submodel "{self.name}"' if self.name else "the submodel"
+
+    @property
+    def has_density(self) -> bool:
+        return all(group.material.density is not None for group in self.local.elements)
 
     @cached_property
     def turn(self) -> FloatArray:
@@ -277,10 +283,13 @@ class Submodel:
         return fingerprint(self.local, [(face.nodes, face.cut.free_to_contract) for face in self.faces])
 
     def _sample(self) -> Sample:
-        """Of all that `expand` depends on."""
+        """Of all that `expand` depends on. Springs count apart too: a soft one may not show in a stiff row."""
         system = self.held.system
-        return Sample.of([system.stiffness, system.free, *self._driving])
+        return Sample.of([system.stiffness, system.free, *self._driving, self.held.spring_extensions])
 
     def require_own(self, probe: Probe) -> None:
-        if isinstance(probe, MatrixProbe) and probe.matrix.shape[1] != self.local.size:
+        sizes = [probe.matrix.shape[1]] if isinstance(probe, MatrixProbe) else []
+        if isinstance(probe, NodalStress):
+            sizes = [6 * patch.group.cells.mesh.n_nodes for patch, _, _ in probe.readings]
+        if any(size != self.local.size for size in sizes):
             raise InputError(f"The probe was not made for the local model of {self.label}.")

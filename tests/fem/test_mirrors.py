@@ -121,3 +121,13 @@ def test_a_symmetric_mechanism_is_still_refused():
     submodel = fem.Submodel(fem.Model(mesh, [fem.Solid(STEEL, integration="reduced")]), ["X0"])
     with pytest.raises(InputError, match="mechanism"):
         submodel.expand(np.ones((len(submodel.interface), 1)))
+
+
+def test_a_soft_mount_beside_a_penalty_spring_is_not_mirrored():
+    mesh = block((1000, 10, 10), (40, 2, 2))
+    left, right = (int(np.argmin(np.linalg.norm(mesh.points - (x, 5, 5), axis=1))) for x in (250, 750))
+    springs = [fem.Spring(left, 1e14, "y", to=right), fem.Spring(right, 50.0, "y")]
+    system = fem.Submodel(fem.Model(mesh, [fem.Solid(STEEL)], springs=springs), ["X0", "X1"]).held.system
+    load = np.ones(len(system.independent))
+    whole = spsolve(system.stiffness.tocsc(), load)
+    assert np.abs(system.factor.solve(load) - whole).max() < 1e-3 * np.abs(whole).max()

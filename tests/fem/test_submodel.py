@@ -108,6 +108,19 @@ def test_one_node_moved_by_a_micron_makes_a_matrix_stale(tmp_path):
         submodel.load_compatibility(path, beside)
 
 
+def test_a_soft_spring_beside_a_stiff_one_makes_a_matrix_stale(tmp_path):
+    def mounted(stiffness):
+        springs = [fem.Spring(40, 1e12, "y", to=60), fem.Spring(60, stiffness, "y")]
+        return replace(plain(), local=replace(plain().local, springs=springs))
+
+    probe, path = fem.stress_at(plain().local, (80, -10)), tmp_path / "piece.npz"
+    mounted(50.0).compatibility(probe).save(path)
+    with pytest.raises(InputError, match="stale: the local model"):
+        mounted(100.0).load_compatibility(path, probe)
+    with pytest.raises(InputError, match="probe was not made for"):
+        mounted(50.0).load_compatibility(path, fem.nodal_stress(hole()[0].local))
+
+
 def test_a_matrix_saved_in_format_1_still_opens_and_gives_beam_theory():
     """The file stays as it is in every release."""
     submodel, path = plain(free=True), Path(__file__).with_name("compatibility-format-1.npz")

@@ -1,9 +1,12 @@
 """The stress that a local model's own weight and inertia cause, against beam theory and whole models."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import fem
+from meshes import ModelWarning
 from meshes.specimens import block, joined
 from tests.fem.test_submodel import STEEL, cantilever, plain
 
@@ -49,3 +52,23 @@ def test_a_stub_between_two_cuts_gets_its_stress_from_inertia_alone(direction, f
     expected, root = true.rms(fem.stress_at(whole, (300, 30)))[0], fem.stress_at(local, (300, 30))
     assert response.rms(link.probe(root))[0] < 0.01 * expected
     assert response.rms(link.inertia(root, fem.BaseMotion(direction)))[0] == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize("feed_back", [False, True])
+def test_one_regular_hex20_whose_corner_masses_are_negative_shows_gravity(feed_back):
+    plate = fem.Model(block((400, 300, 10), (8, 6, 1)), [fem.Solid(STEEL)], [fem.Support("X0")])
+    local, edges = fem.Model(block((50, 50, 10), (4, 4, 2)), [fem.Solid(STEEL)]), ["X0", "X1", "Y0", "Y1"]
+    (link,) = fem.link_submodels(plate, fem.Submodel(local, edges, (150, 100, 0), feed_back=feed_back))
+    weight, top = fem.Gravity((0, 0, -G)), fem.stress_at(local, (25, 25, 10))
+    clamped = fem.static(replace(local, supports=list(map(fem.Support, edges))), weight).read(top)
+    found = fem.static(link.model, weight).read(link.inertia(top, weight))
+    assert found == pytest.approx(clamped, abs=1e-3 * np.abs(clamped).max())
+
+
+def test_a_direction_that_is_held_at_every_cut_is_warned_of_and_the_others_are_estimated():
+    held = replace(cantilever(), supports=[fem.Support("X0"), fem.Support([2, 4], "x")])
+    (link,) = fem.link_submodels(held, plain(length=200, start=200, free=True, feed_back=True))
+    weight, top = fem.Gravity((0, -G, 0)), fem.stress_at(link.submodel.local, (100, 10))
+    with pytest.warns(ModelWarning, match="cannot be estimated in every direction"):
+        missed = fem.static(link.model, weight).read(link.inertia(top, weight))[0, 0, 0]
+    assert missed == pytest.approx(-STEEL.density * G * 200 * 200**2 / 24 / (10 * 20**2 / 6), rel=0.03)

@@ -241,9 +241,10 @@ def test_a_point_of_the_global_model_that_a_submodel_has_replaced_is_sent_there(
         run_job(tmp_path, BEAM + PIECE + "feed_back = true\n" + STATIC + POINTS)
 
 
-def test_the_weight_that_a_long_submodel_does_not_feel_is_warned_of_with_its_size(tmp_path):
+@pytest.mark.parametrize("face", [20, -20])
+def test_the_weight_that_a_long_submodel_does_not_feel_is_warned_of_with_its_size(tmp_path, face):
     long = PIECE.replace("[200, 40]", "[600, 40]").replace("[10, 2]", "[30, 2]").replace("[430, 0]", "[900, 0]")
-    middle = '[[point]]\nname = "middle"\nsubmodel = "piece"\nat = [300, 20]\n'
+    middle = f'[[point]]\nname = "middle"\nsubmodel = "piece"\nat = [300, {face}]\n'
     results = run_job(tmp_path, BEAM + long + '[[load]]\nkind = "static"\ngravity = [0, "-1 g"]\n' + middle)
     (warning,) = [each for each in results.warnings if each.startswith("middle: Under")]
     # Half way between two clamps, the moment is w L^2 / 24.
@@ -257,3 +258,10 @@ def test_the_inertia_of_a_long_submodel_is_warned_of_under_every_dynamic_load(tm
     long = PIECE.replace("[200, 40]", "[600, 40]").replace("[430, 0]", "[990, 0]")
     results = run_job(tmp_path, BEAM + long + LOADS[kind] + '[[point]]\nsubmodel = "piece"\nat = [100, 20]\n')
     assert any("inertia of the submodel" in each for each in results.warnings)
+
+
+def test_a_one_way_submodel_without_a_density_runs_and_says_what_it_could_not_check(tmp_path):
+    light = 'material = [{ youngs_modulus = "210 GPa", poisson_ratio = 0.3 }]\n'
+    results = run_job(tmp_path, BEAM + PIECE + light + LOADS["random"] + POINTS)
+    assert results.locations["local"]["stress_rms"] == pytest.approx(results.locations["beam"]["stress_rms"], rel=0.005)
+    assert any("has no density" in each for each in results.warnings)

@@ -90,7 +90,7 @@ def local_results(problem: Problem, local: Local, findings: Sequence[Finding], w
     dynamic = [event for event in problem.events if any(True for _ in held_by(event, fem.Damping))]
     mode = None
     if dynamic:
-        mode = submodel.first_mode_hz
+        mode = submodel.first_mode_hz if submodel.has_density else None
         link.check_band(max(map(_highest_hz, dynamic)))
     record: Record = {
         "name": local.name,
@@ -168,15 +168,16 @@ def _measure(event: Event, stress: FloatArray) -> FloatArray:
 
 def _check_inertia(problem: Problem, local: Local, read: Callable[[Event], FloatArray], finding: Finding) -> None:
     """Warn where the stress that the local model's own mass causes, and that is left out, is not small."""
-    if any(group.material.density is None for group in local.link.submodel.local.elements):
+    if not local.link.submodel.has_density:
         return
     for event, assessment in zip(problem.events, finding.duty.assessments, strict=True):
         if not any(True for _ in held_by(event, (fem.Damping, fem.Gravity))):
             continue
         missed = read(local.misses(event))
         # The sum over the shapes bounds the stress, and picks the few points that are worth assessing.
-        bounds = fem.von_mises(missed) @ _measure(event, _uniaxial(np.eye(missed.shape[2])[:, None]))
-        most, found = _measure(event, missed[np.argsort(bounds)[-_LIKELY:]]).max(), np.abs(assessment.stress).max()
+        bounds = fem.von_mises(missed) @ np.abs(_measure(event, _uniaxial(np.eye(missed.shape[2])[:, None])))
+        most = np.abs(_measure(event, missed[np.argsort(bounds)[-_LIKELY:]])).max()
+        found = np.abs(assessment.stress).max()
         if most > INERTIA_LIMIT * found + _NO_STRESS:
             warn(
                 f"Under {event.name}, the weight and inertia of {local.link.submodel.label} itself cause about "
