@@ -12,8 +12,8 @@ from meshes import Mesh
 from meshes.arrays import FloatArray
 from meshes.errors import warn
 from meshes.specimens import Specimen
+from weldlife.events.base import shape_sizes
 from weldlife.job.geometry import ModelTable
-from weldlife.job.recipe import Recipe
 from weldlife.job.schema import Job
 from weldlife.job.submodel import SubmodelTable
 from weldlife.messages import at, collected_warnings
@@ -135,9 +135,7 @@ def _solved(problem: Problem) -> _Solved:
     for event in problem.events:
         with at(event.name):
             shapes.append(event.read(_Displacements(np.zeros((1, 3)), ()))[0])
-            count = shapes[-1].shape[1]
-            uniaxial = np.eye(count)[:, None, :] * np.eye(6)[0, :, None]
-            weights.append(event.assess(uniaxial, Recipe("von_mises")).stress ** 2)
+            weights.append(shape_sizes(event, shapes[-1].shape[1]) ** 2)
     return _Solved(problem.model, np.hstack(shapes), np.concatenate(weights), problem=problem)
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, TypeAlias
 
+import numpy as np
+
 import fatigue
 import fem
 from meshes import InputError
@@ -129,6 +131,12 @@ class Event(ABC):
     def fields(self, probe: fem.NodalStress, stress: FloatArray) -> dict[str, FloatArray]:
         """Point data for fields.vtu besides the stress measure, from `read(probe)`."""
         return {}
+
+
+def shape_sizes(event: Event, count: int) -> FloatArray:
+    """For each of the `count` shapes of its basis, the stress that the event would report if that shape's were one."""
+    uniaxial = np.eye(count)[:, None, :] * np.eye(6)[0, :, None]
+    return np.abs(event.assess(uniaxial, Recipe("von_mises")).stress)
 
 
 class LoadTable(Table):

@@ -12,7 +12,7 @@ import fem
 from fem.submodel.link import MISMATCH_LIMIT, highest_hz
 from meshes.arrays import FloatArray
 from meshes.errors import warn
-from weldlife.events.base import Event, Record
+from weldlife.events.base import Event, Record, shape_sizes
 from weldlife.events.static import StaticEvent
 from weldlife.job.recipe import Recipe
 from weldlife.locations.base import Location
@@ -90,6 +90,7 @@ def local_results(problem: Problem, local: Local, findings: Sequence[Finding], w
     dynamic = [event for event in problem.events if any(True for _ in held_by(event, fem.Damping))]
     mode = None
     if dynamic:
+        # Found first, it spares the check solves of its own.
         mode = submodel.first_mode_hz if submodel.has_density else None
         link.check_band(max(map(_highest_hz, dynamic)))
     record: Record = {
@@ -153,11 +154,7 @@ def _highest_hz(event: Event) -> float:
 
 def _sizes(event: Event, probe: fem.Probe) -> FloatArray:
     """The event's own measure of each of the probe's readings, as if it were a uniaxial stress."""
-    return _measure(event, _uniaxial(event.read(probe)))[:, None]
-
-
-def _uniaxial(readings: FloatArray) -> FloatArray:
-    return np.pad(readings, ((0, 0), (0, 5), (0, 0)))
+    return _measure(event, np.pad(event.read(probe), ((0, 0), (0, 5), (0, 0))))[:, None]
 
 
 def _measure(event: Event, stress: FloatArray) -> FloatArray:
@@ -175,7 +172,8 @@ def _check_inertia(problem: Problem, local: Local, read: Callable[[Event], Float
             continue
         missed = read(local.misses(event))
         # The sum over the shapes bounds the stress, and picks the few points that are worth assessing.
-        bounds = fem.von_mises(missed) @ np.abs(_measure(event, _uniaxial(np.eye(missed.shape[2])[:, None])))
+        with collected_warnings():
+            bounds = fem.von_mises(missed) @ shape_sizes(event, missed.shape[2])
         most = np.abs(_measure(event, missed[np.argsort(bounds)[-_LIKELY:]])).max()
         found = np.abs(assessment.stress).max()
         if most > INERTIA_LIMIT * found + _NO_STRESS:
